@@ -31,7 +31,7 @@ from analytic._numerics.prior_averages import (
     quantile,
     substitution_for,
 )
-from analytic._numerics.roots import bracketed_roots
+from analytic._numerics.roots import rising_roots
 from analytic._priors.forms import canonical
 from analytic._priors.hypotheses import Hypotheses, hypotheses_of
 from analytic._recursion.backward.bridges import NormalStep, Step

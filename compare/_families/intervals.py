@@ -1,4 +1,4 @@
-"""Confidence intervals for the families whose statistic has more than one part."""
+"""The 95% confidence intervals that have a formula of their own."""
 
 import math
 from typing import NamedTuple
@@ -16,6 +16,11 @@ class EffectEstimate(NamedTuple):
     value: float
     low: float
     high: float
+
+
+def wald_interval(estimate: float, se: float) -> tuple[float, float]:
+    margin = abs(se) * float(ndtri(1 - TAIL))
+    return estimate - margin, estimate + margin
 
 
 def rate_difference(treated: int, n: float, controls: int, n2: float) -> tuple[float, float, float]:

@@ -90,8 +90,34 @@ def test_a_term_is_set_against_its_own_error():
     assert value == 0.2 and stats.ncf.cdf(6, 2, 48, noncentralities) == pytest.approx([0.975, 0.025], abs=1e-6)
 
 
-def test_a_wrong_interval_is_caught(monkeypatch):
+T, RATE = TTest("cauchy(0, 0.707)"), BinomialTest("beta(1, 1)")
+
+
+@pytest.mark.parametrize(
+    ("test", "statistic", "wrong"),
+    [
+        (T, 2.5, lambda value, low, high: (value, low + 0.03, high)),
+        (T, 2.5, lambda value, low, high: (value, low, value)),
+        (T, 2.5, lambda value, low, high: (value, value, high)),
+        (T, 3, lambda value, low, high: (value, 0, high)),
+        (T, 0.5, lambda value, low, high: (value, 0, high)),
+        (RATE, 10, lambda value, low, high: (value, 0, high)),
+        (RATE, 40, lambda value, low, high: (value, low, 1)),
+    ],
+)
+def test_a_wrong_interval_is_caught(monkeypatch, test, statistic, wrong):
     inverted = effect._inverted
-    monkeypatch.setattr(effect, "_inverted", lambda *given: np.add(inverted(*given), [0, 0.03, 0]))
-    found = bfcheck.analyze(TTest("cauchy(0, 0.707)"), statistic=2.5, n=50)
+    monkeypatch.setattr(effect, "_inverted", lambda *given: wrong(*inverted(*given)))
+    found = bfcheck.analyze(test, statistic=statistic, n=50)
     assert found.exit_status == 1 and "(NOT confirmed by its check)" in found.paragraph
+
+
+def test_a_wrong_interval_of_a_z_test_is_caught(monkeypatch):
+    monkeypatch.setattr(effect, "wald_interval", lambda value, se: (value - 2 * se, value + 2 * se))
+    assert bfcheck.analyze(ZTest(1), statistic=1, se=0.5).exit_status == 1
+
+
+@pytest.mark.parametrize(("r", "n"), [(0.999999, 4), (-0.999, 3), (0, 3), (0.01, 10**7)])
+def test_a_correlation_at_an_extreme_has_an_interval(r, n):
+    value, low, high = estimated(CorrelationTest("stretched_beta(1)"), statistic=r, n=n)
+    assert -1 < low < value < high < 1

@@ -16,6 +16,7 @@ from analytic.model.families.settings import make_test
 from analytic.model.sizes import check_looks, check_ratio, second_group
 from analytic.model.stopping import StoppingRule
 from compare._families import presentation, samples_of
+from compare._families.intervals import wald_interval
 from compare._families.z import with_unit_sd
 from compare._records.statement import Caution, Check
 from compare._records.thresholds import take_thresholds
@@ -29,7 +30,7 @@ from compare._study.analysis.course_checks import above_the_plan, with_false_evi
 from compare._study.analysis.data_warnings import UNEQUAL_GROUPS
 from compare._study.analysis.decision import decide
 from compare._study.analysis.effect import estimated_effect
-from compare._study.analysis.estimates import STATISTIC_KEYS, reported_statistic, wald_interval
+from compare._study.analysis.estimates import STATISTIC_KEYS, reported_statistic
 from compare._study.analysis.files import read_file
 from compare._study.analysis.labels import left_out_text
 from compare._study.analysis.layout import LAYOUT_KEYS, Layout

@@ -1,18 +1,16 @@
 """The estimate of the effect with its 95% confidence interval, which owes nothing to the priors."""
 
 import math
-from collections.abc import Callable
 from statistics import NormalDist
 
 import numpy as np
-from scipy.special import ndtri
 
 from analytic._support.checks import Array
-from analytic.engine import CriticalInterval, OneEffectFamily, bracketed_roots, family_of
+from analytic.engine import CriticalInterval, OneEffectFamily, family_of, rising_roots
 from analytic.model import Test
 from analytic.model.sizes import check_one_size
 from compare._families import presentation
-from compare._families.intervals import TAIL, EffectEstimate
+from compare._families.intervals import TAIL, EffectEstimate, wald_interval
 from compare._records.statement import Check
 from compare._study.analysis.statistics import Statistic
 from simulate.engine import Proportion, study_of
@@ -32,8 +30,7 @@ def _estimated(test: Test, found: Statistic, seed: int) -> tuple[EffectEstimate,
     if test.own_code or found.value is None:
         return None
     if found.se:
-        margin = -float(ndtri(TAIL)) * found.se
-        estimate = EffectEstimate(words.effect_in_words, found.value, found.value - margin, found.value + margin)
+        estimate = EffectEstimate(words.effect_in_words, found.value, *wald_interval(found.value, found.se))
         return estimate, Check.that(_has_se(estimate, found.se), "its ends give back the standard error")
     assert found.n
     if own := words.estimated_effect(found.value, found.n, found.n2 or found.n):
@@ -51,36 +48,24 @@ def _has_se(estimate: EffectEstimate, se: float) -> bool:
 
 
 def _inverted(family: OneEffectFamily[Test], test: Test, found: Statistic) -> tuple[float, float, float]:
-    """The ends are the effects under which a statistic as large, or as small, has a chance of 2.5%."""
+    """The ends are the effects under which a statistic as large, or as small, has a chance of 2.5%.
+
+    Where no effect makes it that rare, the interval reaches the end of the effects' range.
+    """
     sizes = check_one_size(test, found.n, found.n2).flat_with(np.zeros(1))[0]
     score, never = family.score(np.array([float(found.value)]), sizes), np.array([np.inf])
     centre, itself = family.signal_behind(score, sizes), 0.5 * test.is_discrete
-    # F tells only how large an effect is, so no statistic points to one below 0.
-    least = 0 if family.signal_behind(np.array([-1e3]), sizes) >= 0 else -np.inf
+    least, most = (family.signal(np.array([end]), sizes) for end in test.effect_range)
 
-    def effect(signal: Array) -> Array:
-        return family.effect(np.maximum(signal, least), sizes)
+    def end(sign: int, within: CriticalInterval) -> Array:
+        def excess(signal: Array, _: Array) -> Array:
+            return sign * (family.point_chance(family.effect(signal, sizes), within, sizes, False) - TAIL)
 
-    def end(side: int, beyond: CriticalInterval) -> float:
-        def excess(distance: Array, _: Array | None = None) -> Array:
-            return TAIL - family.point_chance(effect(centre + side * distance), beyond, sizes, False)
+        return rising_roots(excess, np.arange(1), centre, least, most).clip(least, most)
 
-        return float(effect(centre + side * _first_root(excess))[0])
-
-    low, high = end(-1, CriticalInterval(-never, score - itself)), end(1, CriticalInterval(score + itself, never))
-    return float(effect(centre)[0]), low, high
-
-
-def _first_root(excess: Callable[[Array], Array]) -> Array:
-    """Of a function that rises from 0 on. Without a root, the end of the effects' range is far enough."""
-    near, far = np.zeros(1), np.full(1, 3.0)
-    if excess(near) >= 0:
-        return near
-    while excess(far) < 0:
-        if far > 1e9:
-            return far
-        near, far = far, 4 * far
-    return bracketed_roots(lambda x, _: excess(x), np.arange(1), near, far, excess(near), excess(far))
+    low, high = end(1, CriticalInterval(-never, score - itself)), end(-1, CriticalInterval(score + itself, never))
+    value, lower, upper = (float(family.effect(signal, sizes)[0]) for signal in (centre, low, high))
+    return value, lower, upper
 
 
 def _simulated(test: Test, found: Statistic, estimate: EffectEstimate, seed: int) -> Check:
@@ -88,10 +73,10 @@ def _simulated(test: Test, found: Statistic, estimate: EffectEstimate, seed: int
     if n % 1 or n2 % 1:
         return Check.none("studies of this size cannot be simulated")
     are_right = True
-    for side, end in ((1, estimate.low), (-1, estimate.high)):
-        if end != estimate.value:
-            drawn = study_of(test, n, n2).cohort(np.full(_STUDIES, end), rng, "summary").grow(n, n2).statistic
-            beyond = Proportion(int(np.count_nonzero(side * drawn >= side * found.value)), _STUDIES)
-            # An end at the edge of the effects' range leaves more.
-            are_right &= not beyond.rejects(TAIL, _FALSE_ALARM) or (end == 0 and beyond.value > TAIL)
-    return Check.that(are_right, f"at each end, 2.5% of {_STUDIES:,} simulated statistics are as extreme as this one")
+    for side, end, edge in zip((1, -1), (estimate.low, estimate.high), test.effect_range, strict=True):
+        drawn = study_of(test, n, n2).cohort(np.full(_STUDIES, end), rng, "summary").grow(n, n2).statistic
+        beyond = Proportion(int(np.count_nonzero(side * drawn >= side * found.value)), _STUDIES)
+        are_right &= not beyond.rejects(TAIL, _FALSE_ALARM) or (end == edge and beyond.value > TAIL)
+    how = f"at each end, 2.5% of {_STUDIES:,} simulated statistics are as extreme as this one"
+    is_at_edge = estimate.low in test.effect_range or estimate.high in test.effect_range
+    return Check.that(are_right, how + (", or more where the effects' range ends" if is_at_edge else ""))

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from analytic._support.checks import choice, probability, shown
 from analytic.model import Test
 from compare._families import presentation
+from compare._families.intervals import wald_interval
 from compare._records.values import plain_number
 from compare._study.analysis.record import Ratio
 from compare._study.analysis.statistics import Statistic
@@ -60,11 +61,6 @@ def _value(test: Test, given: object) -> Any:
     if (parts := test.statistic.read(given)).ndim > 1:
         raise ValueError(f"statistic must be that of one study, got {shown(given)}")
     return test.statistic.value(parts, whole=test.is_discrete and not (parts % 1).any())
-
-
-def wald_interval(estimate: float, se: float) -> tuple[float, float]:
-    margin = abs(se) * float(ndtri(0.975))
-    return estimate - margin, estimate + margin
 
 
 def _interval(estimate: float, keys: Mapping[str, Any]) -> tuple[float, float] | None:
