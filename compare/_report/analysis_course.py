@@ -24,25 +24,25 @@ def look_text(record: AnalysisRecord, n: int) -> str:
 def decision_text(record: AnalysisRecord) -> str:
     decision = record.decision
     if decision is None:
-        return _undecided_text(record)
+        return undecided_text(record)
     event = event_text(decision.k, decision.hypothesis)
     if decision.n is None:
         return event
     return f"stop at the first crossing, {look_text(record, decision.n)}, with {event}"
 
 
-def _undecided_text(record: AnalysisRecord) -> str:
+def undecided_text(record: AnalysisRecord) -> str:
     evidence, rule, course = record.evidence, record.design.rule, record.design.course
     by_look = isinstance(record.design.k1, ByLook) or isinstance(record.design.k0, ByLook)
     if rule and by_look and not evidence.source and evidence.statistic.n not in rule.looks:
-        return f"none: the thresholds differ by look, so they need the n of a look ({looks_text(rule.looks)})"
+        return f"the thresholds differ by look, so a decision needs the n of a look ({looks_text(rule.looks)})"
     if rule and not evidence.source and evidence.statistic.n is None:
         return "no threshold was passed; without n, it is not known whether a look remains"
     reached = evidence.last_look if evidence.source else evidence.statistic.n or 0
     upcoming = next((n for n in rule.looks if n > reached), None) if rule else None
     if upcoming is None and (course is None or course.has_ended):
-        return "inconclusive: no threshold was passed"
-    parts = ["no threshold passed yet"]
+        return "no threshold was passed, so the result is inconclusive"
+    parts = ["no threshold has been passed yet"]
     if upcoming:
         is_past = upcoming <= (evidence.statistic.n or 0)
         parts.append(

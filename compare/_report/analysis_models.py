@@ -24,7 +24,7 @@ def factor_texts(record: AnalysisRecord) -> dict[str, str]:
     form, texts = samples_of(record.test), {}
     for index, (name, levels) in enumerate(record.evidence.factors):
         role = "between" if index < len(form.factors) - form.within else "within"
-        texts[FACTOR_LETTERS[index]] = f"{name or 'the columns'}, {role} participants ({', '.join(levels)})"
+        texts[FACTOR_LETTERS[index]] = f"{name or 'the condition'}, {role} participants ({', '.join(levels)})"
     return texts
 
 

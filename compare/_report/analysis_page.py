@@ -8,7 +8,7 @@ from analytic.model.thresholds import threshold_text
 from compare._families import presentation
 from compare._records.outcome import FAILED, INCONCLUSIVE, PASSED
 from compare._records.statement import has_failed, status_of
-from compare._report.analysis_course import course_sentences, decision_text, look_text
+from compare._report.analysis_course import course_sentences, look_text, undecided_text
 from compare._report.analysis_models import model_sentences, tables
 from compare._report.analysis_text import (
     bayes_factor_names,
@@ -37,6 +37,8 @@ from compare._report.statement_page import Drawn, StatementPage, scale_axis
 from compare._report.style import GREY, H1_COLOUR, bayes_factor_axis, panels, themed
 from compare._study.analysis.record import LARGEST_LOG, AnalysisRecord
 
+_AFTER_THE_STOP = "More data arrived after the stop; they are reported here, and do not change that decision."
+
 
 def results_paragraph(record: AnalysisRecord) -> str:
     test, evidence = record.test, record.evidence
@@ -50,7 +52,7 @@ def results_paragraph(record: AnalysisRecord) -> str:
         Said("", hypotheses_sentence(test), ratio_names(test)),
         *_effect_sentences(record),
         *course_sentences(record),
-        *(_stop_sentences(record) if record.has_overrun else ()),
+        *([_decision_sentence(record), given("", _AFTER_THE_STOP)] if record.has_overrun else ()),
         Said("", result, (*bayes_factor_names(record), *(["as_ratio"] if evidence.as_ratio else []))),
         *_estimate_sentences(record),
         *model_sentences(record),
@@ -58,7 +60,7 @@ def results_paragraph(record: AnalysisRecord) -> str:
     if evidence.statistic.n and (meaning := presentation(test).size_meaning(evidence.statistic.n)):
         sentences.append(given("", meaning))
     if count := len(evidence.people_left_out):
-        who = "One participant was" if count == 1 else f"{count:,} participants were"
+        who = "One of the participants was" if count == 1 else f"{count:,} participants were"
         sentences.append(given("", f"{who} left out for lacking a value in some condition."))
     if len(record.by_scale) > 1:
         values = [sign * value for value in record.by_scale.values()]
@@ -69,8 +71,7 @@ def results_paragraph(record: AnalysisRecord) -> str:
         )
         sentences.append(said("", text, "by_scale"))
     if (record.design.k1 or record.design.k0) and not record.has_overrun:
-        text = f"The decision by the planned thresholds: {decision_text(record)}."
-        sentences.append(Said("", text, decision_names(record)))
+        sentences.append(_decision_sentence(record))
     if evidence.noise:
         sentences.append(said("", f"The routine's noise had {noise_text(evidence.noise)}.", "noise"))
     sentences += [
@@ -111,16 +112,19 @@ def _estimate_sentences(record: AnalysisRecord) -> list[Said]:
     return [said("", f"The estimated {name} was {value} (95% CI {low} to {high}{looks}).", "estimate")]
 
 
-def _stop_sentences(record: AnalysisRecord) -> list[Said]:
-    """The decision comes before the Bayes factor of all the data, which may differ from it."""
-    decision = record.decision
-    assert decision and decision.n
+def _decision_sentence(record: AnalysisRecord) -> Said:
+    """After an overrun it comes before the Bayes factor of all the data, which may differ from it."""
+    decision, about = record.decision, decision_names(record)
+    if decision is None:
+        return Said("", f"{capitalised(without_advice(undecided_text(record)))}.", about)
     name, sign = ("BF10", -1) if decision.hypothesis == "H1" else ("BF01", 1)
-    at_stop, bound = record.evidence.by_look.get(decision.n), threshold_text(decision.k**sign)
+    bound = threshold_text(decision.k**sign)
+    if decision.n is None:
+        return Said("", f"{name} passed the threshold of {bound} for evidence for {decision.hypothesis}.", about)
+    at_stop = record.evidence.by_look.get(decision.n)
     passed = f"{name} passed" if at_stop is None else f"{name} = {bayes_factor_text(sign * at_stop)} passed"
     text = f"The study stopped for {decision.hypothesis} at {look_text(record, decision.n)}, where {passed} {bound}."
-    later = "More data arrived after the stop; they are reported here, and do not change that decision."
-    return [Said("", text, decision_names(record)), given("", later)]
+    return Said("", text, about)
 
 
 def _method_sentence(record: AnalysisRecord) -> str:
@@ -147,7 +151,7 @@ def analysis_figures(record: AnalysisRecord) -> StatementPage:
 
 
 def analysis_files(record: AnalysisRecord) -> dict[str, bytes]:
-    answer = _stop_sentences(record)[0] if record.has_overrun else reading_line(record)
+    answer = _decision_sentence(record) if record.has_overrun else reading_line(record)
     return analysis_figures(record).finished(
         "analysis.html",
         answer._replace(text=capitalised(answer.text.removesuffix("."))),

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from analytic._support.display import Lines, listed
 from compare._records.statement import Caution, Statement, status_of
+from compare._report.prose import with_powers_of_ten
 from compare._report.words import read_words
 
 MARKS = {
@@ -70,7 +71,7 @@ def paragraph(sentences: Sequence[Said], statements: Sequence[Statement], *, lis
     unchecked = [title_of(name) for name in names if status_of(statements, name) == "unchecked"]
     if unchecked and lists_unchecked:
         texts.append(f"Not checked by a second method: {listed(dict.fromkeys(unchecked))}.")
-    return " ".join(texts)
+    return with_powers_of_ten(" ".join(texts))
 
 
 def as_plain(statements: Sequence[Statement]) -> list[dict[str, Any]]:

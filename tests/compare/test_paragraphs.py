@@ -128,3 +128,28 @@ def test_a_methods_paragraph_has_no_code_text(test, design, keys):
 def test_a_results_paragraph_has_no_code_text(test, keys):
     found = compare.analyze(test, **keys)
     assert not CODE_TEXT.search(found.paragraph) and found.paragraph.count("Caution:") == len(found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("keys", "sentence"),
+    [
+        ({"statistic": 7, "n": 50}, "× 10⁷, which is extreme"),
+        ({"statistic": 7, "n": 50}, " BF10 passed the threshold of 10 for evidence for H1. "),
+        ({"statistic": 0, "n": 900}, " BF01 passed the threshold of 6 for evidence for H0. "),
+        ({"statistic": 2, "n": 50}, " No threshold was passed, so the result is inconclusive. "),
+        ({"statistic": 2, "taken": [20, 38], "looks": [20, 40]}, " No threshold has been passed yet"),
+        (
+            {"statistic": 5, "taken": [20, 38], "looks": [20, 40, 60]},
+            " stopped for H1 at n = 38, where BF10 passed 10. ",
+        ),
+    ],
+)
+def test_a_decision_is_a_sentence(keys, sentence):
+    text = compare.analyze(T, bf10=10, bf01=6, **keys).paragraph
+    assert sentence in text and not CODE_TEXT.search(text)
+
+
+def test_a_caution_keeps_its_fact_and_loses_its_advice():
+    found = compare.analyze(TTest(Cauchy(0, 1), alternative="greater"), statistic=-5, n=50)
+    assert found.warnings[0].endswith("; check the direction, or test both sides")
+    assert found.paragraph.endswith("the data fit neither, so this is no evidence that H0 is true.")

@@ -92,7 +92,8 @@ class ZTest(Test):
         if self.outcome is None:
             return "z test" + (f" (unit SD {number_text(self.unit_sd)})" if self.unit_sd else "")
         sd = f", SD {number_text(self.sd)}" if self.sd else ""
-        return f"z test ({self.outcome.replace('_', ' ')}{sd})"
+        name = "Fisher's z" if self.outcome == "fisher_z" else self.outcome.replace("_", " ")
+        return f"z test ({name}{sd})"
 
     def check_sizes(self, n: Array, n2: Array | None) -> None:
         """Any n will do that gives a positive precision."""
