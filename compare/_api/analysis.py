@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
 
 Number: TypeAlias = float | str
 #: A cell of a file, as text or as the number that it holds.
-Label: TypeAlias = str | float
+Label: TypeAlias = str | float | date
 ByColumn: TypeAlias = Mapping[str, Label | Iterable[Label]]
 
 

@@ -42,7 +42,8 @@ class AnovaPresentation(Presentation[AnovaTest], family="anova"):
         if len(test.levels) == 1:
             models = f"Under H0 the {test.levels[0]} means are equal; under H1 they differ."
         random = " and random slopes" if test.random_slopes else ""
-        people = f", and participants' intercepts{random} one with scale {test.random_scale:.4g}" if test.within else ""
+        scale = f"with scale {test.random_scale:.4g}"
+        people = f", and the intercepts{random} of the participants one {scale}" if test.within else ""
         return f"{models} Fixed effects have the JZS prior with scale {test.prior.scale:.4g}{people}."
 
     @property
@@ -81,7 +82,7 @@ class AnovaPresentation(Presentation[AnovaTest], family="anova"):
             )
         if conditions > 1:
             within = f" of {listed(self.test.strata[-1])}" if len(self.test.levels) > 1 else ""
-            notes.append(f"each participant is measured in each of the {conditions} conditions{within}")
+            notes.append(f"all of the participants are measured in each of the {conditions} conditions{within}")
         if conditions > 2:
             notes.append("the plan assumes that all pairs of conditions are equally correlated (sphericity)")
         return notes

@@ -33,12 +33,12 @@ class Units:
         return cls("participants" if presentation(test).n_counts_events else units_text(test), word)
 
     def __call__(self, text: str) -> str:
-        """Only where they are counted: "a file of observations" is no file of mice.
+        """Only where they are counted or compared: "a file of observations" is no file of mice.
 
         >>> Units("patients", "visitors")("n (patients per group): 20 patients, and 3.5 more patients")
         'n (visitors per group): 20 visitors, and 3.5 more visitors'
         """
-        counted = rf"(^|\d | more |\bn \(|number of |enough ){re.escape(self.usual)}\b"
+        counted = rf"(^|\d |\bn \(|\b(?:more|number of|of the|enough|between|within) ){re.escape(self.usual)}\b"
         return re.sub(counted, rf"\g<1>{self.word}", text) if self.word else text
 
     def in_lines(self, lines: Lines) -> Lines:

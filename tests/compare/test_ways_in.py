@@ -190,3 +190,22 @@ def test_a_paragraph_says_what_a_mean_was_tested_against():
     test = bfcheck.ZTest("normal(0, 5)", outcome="mean", sd=15)
     text = bfcheck.analyze(test, mean=105, sd=5, n=30, against=100).paragraph
     assert "differences from 100" in text and "mean, measured from 100, was 5.00" in text and "data's own SD" in text
+
+
+def test_text_inside_a_truth_is_told_the_way_out():
+    with pytest.raises(ValueError, match=r"control must be .* parse_prior") as refused:
+        bfcheck.Rates(0.45, "beta(30, 70)")
+    assert bfcheck.parse_prior(str(refused.value).split('"')[1]) == bfcheck.Rates(0.45, analytic.Beta(30, 70))
+
+
+def test_a_label_may_be_taken_from_the_data_frame(frame):
+    days = pd.to_datetime(["2024-03-01", "2024-03-08"])
+    dated = frame.assign(arm=np.tile(days, 40))
+    found = bfcheck.analyze(JZS, observations=dated, columns="score", group="arm", first=days[1])
+    assert found.statistic == pytest.approx(-bfcheck.analyze(JZS, observations=frame).statistic)
+
+
+def test_an_anova_of_mice_has_no_participants():
+    test = bfcheck.AnovaTest("jzs(0.5)", between=2, within=3)
+    found = bfcheck.plan(test, "truth(0.3, correlation=0.5)", bf10=10, n=12, units="mice", check=False)
+    assert "participant" not in found.methods

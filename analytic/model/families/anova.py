@@ -14,7 +14,7 @@ from analytic.model.statistic import Statistic
 
 MOST_FACTORS, MOST_LEVELS, MOST_CELLS = 3, 12, 64
 _LARGEST_N = 10**6
-_CORRELATION = Other("correlation between a participant's conditions", least=-1, most=1, tried=(0.2, 0.5, 0.8))
+_CORRELATION = Other("correlation between repeated measures", least=-1, most=1, tried=(0.2, 0.5, 0.8))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -224,6 +224,11 @@ def with_other(design: EffectPrior | Truth, name: str, value: float) -> EffectPr
 
 
 def _number_or_prior(name: str, given: object) -> float | EffectPrior:
+    if isinstance(given, str):
+        raise ValueError(
+            f"{name} must be a number or a prior, got the text {shown(given)}; read it with parse_prior, or give the "
+            'whole truth as text, as in "rates(0.45, beta(30, 70))"'
+        )
     given = as_prior(given)
     if isinstance(given, Draws | Truth):
         raise ValueError(f"{name} must be a number or a continuous prior, got {given.family}(...); fit a prior to it")

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, NamedTuple, Self
 
 from analytic._support.checks import shown
-from analytic._support.tables import Table
+from analytic._support.tables import Table, cell_text
 
 _SINGLE_KEYS = ("group", "subject", "first", "second", "success", "count")
 _LIST_KEYS = ("columns", "missing", "factors", "successes", "failures", "out_of", "sheets")
@@ -58,7 +59,7 @@ class Layout:
 
     @classmethod
     def of(cls, keys: Mapping[str, Any]) -> Self:
-        given: dict[str, Any] = {key: str(keys[key]) for key in _SINGLE_KEYS if key in keys}
+        given: dict[str, Any] = {key: _text(keys[key]) for key in _SINGLE_KEYS if key in keys}
         given |= {key: _texts(keys[key]) for key in _LIST_KEYS if key in keys}
         given |= {key: _flag(key, keys[key]) for key in _FLAG_KEYS if key in keys}
         return cls(
@@ -112,8 +113,13 @@ def _texts(given: object) -> tuple[str, ...]:
     if isinstance(given, Mapping):
         return tuple(f"{name}={text}" for name, values in given.items() for text in _texts(values))
     if isinstance(given, str) or not isinstance(given, Iterable):
-        return (str(given),)
-    return tuple(map(str, given))
+        return (_text(given),)
+    return tuple(map(_text, given))
+
+
+def _text(given: object) -> str:
+    """A value that was taken from a data frame, such as a date, must match its cell."""
+    return cell_text(given) if isinstance(given, date) else str(given)
 
 
 def _condition(text: str) -> Condition:
