@@ -2,6 +2,7 @@
 
 import ast
 import math
+import pickle
 import runpy
 from pathlib import Path
 
@@ -135,6 +136,16 @@ def test_a_question_is_answered_exactly_where_the_family_has_the_part(case):
         else:
             with pytest.raises(UnsupportedError, match=test.title.partition(" (")[0]):
                 ask()
+
+
+@each([name for name in WITH_FORMULAS if name != "cluster"])  # The toy family's classes are in no module.
+def test_a_plan_can_be_sent_to_another_process(case):
+    has_recursion = isinstance(family_of(case[0]), WithRecursion)
+    plan = compare.plan(*case, bf10=3, check=False, **({"looks": [20, 30]} if has_recursion else {"n": 30}))
+    assert pickle.loads(pickle.dumps(plan)).to_dict() == plan.to_dict()
+    if has_recursion:
+        study = analytic.sequential(*case, looks=[20, 30], k1=1 / 10)
+        assert pickle.loads(pickle.dumps(study)).leaning() == study.leaning()
 
 
 @each(EXAMPLES)

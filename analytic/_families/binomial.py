@@ -126,7 +126,7 @@ class BinomialFamily(OneEffectFamily[BinomialTest], WithRecursion, WithContinuat
 
     def recursion(self, design: Canonical, finest: Sizes) -> Recursion:
         if isinstance(design, Point | Beta):
-            return CountRecursion(lambda counts, n: _frequencies(design, counts, n))
+            return CountRecursion(partial(_frequencies, design))
         effects, weights = self.discretised(design, Sizes(*[np.minimum(finest.n, MOST_TRIALS)] * 2))
         return CountRecursion(partial(_mixed_frequencies, effects, weights))
 

@@ -14,7 +14,7 @@ Liang, Paulo, Molina, Clyde & Berger (2008). Mixtures of g priors for Bayesian v
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 from scipy.special import betainccinv, betaincinv
@@ -179,25 +179,32 @@ class FFamily(WithSignificanceInterval[FTest], WithRecursion, WithContinuation, 
 
     def recursion(self, design: Canonical, finest: Sizes) -> Recursion:
         self._require_fixed_predictors(WithRecursion)
-
-        @lru_cache(maxsize=1)
-        def predictive(n: float) -> Predictive:
-            size = Sizes(np.array([n]), np.array([n]))
-            return Predictive(self, design, size, self.df1, float(self.df2(size)[0]))
-
-        def chance(low: float, high: float, size: Sizes) -> float:
-            return float(self.chance(design, CriticalInterval(np.array([low]), np.array([high])), size, True)[0])
-
-        return ContinuousRecursion(
-            self._steps,
-            lambda score, size: predictive(size.n[0]).log_density(score),
-            lambda size: predictive(size.n[0]).breakpoints(),
-            chance,
-            least=0.0,
-        )
+        law = _PredictiveByLook(self, design)
+        chance = partial(self.chance_between, design)
+        return ContinuousRecursion(self._steps, law.log_density, law.breakpoints, chance, least=0.0)
 
     def _steps(self, before: Sizes, now: Sizes) -> list[Step]:
         return f_steps(float(before.n[0] / now.n[0]), self.df1, float(self.df2(before)[0]), float(self.df2(now)[0]))
+
+
+class _PredictiveByLook:
+    """It keeps the law of the look that was last asked for."""
+
+    def __init__(self, family: FFamily, design: Canonical) -> None:
+        self._family, self._design = family, design
+        self._latest: dict[float, Predictive] = {}
+
+    def log_density(self, score: Array, size: Sizes) -> Array:
+        return self._at(size).log_density(score)
+
+    def breakpoints(self, size: Sizes) -> Array:
+        return self._at(size).breakpoints()
+
+    def _at(self, size: Sizes) -> Predictive:
+        family, n = self._family, float(size.n[0])
+        if n not in self._latest:
+            self._latest = {n: Predictive(family, self._design, size, family.df1, float(family.df2(size)[0]))}
+        return self._latest[n]
 
 
 def _log_integrate_posterior(

@@ -7,6 +7,7 @@ test. A normal design prior adds its variance to Z's, so the predictive law is t
 
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -79,47 +80,37 @@ class LineFamily(WithSignificanceInterval[T], WithRecursion):
         )
 
     def recursion(self, design: Canonical, finest: Sizes) -> Recursion:
-        log_density = self._predictive(design, finest)
+        breakpoints, chance = partial(self._breakpoints, design), partial(self.chance_between, design)
+        return ContinuousRecursion(self.steps, self._predictive(design, finest), breakpoints, chance)
 
-        def breakpoints(size: Sizes) -> Array:
-            if isinstance(design, Point):
-                return geometric_edges(self.signal(np.array([design.value]), size), 2, POWERS_OF_FOUR[:5]).ravel()
-            if isinstance(design, GeneralPrior):
-                return self.marked_signals(design, size)
-            if not isinstance(design, RealLinePrior):
-                ends = self.signal(np.array([design.lower, design.upper]), size)
-                return np.concatenate(
-                    [
-                        np.linspace(ends[0], ends[1], min(int(np.ptp(ends) / 6), 2000)),
-                        geometric_edges(ends, 2, POWERS_OF_FOUR[:5]).ravel(),
-                    ]
-                )
-            location, scale = location_and_scale(design)
-            ends = np.array([location, design.lower, design.upper])
-            centres = self.signal(ends[np.isfinite(ends)], size)
-            wide = geometric_edges(centres[:1], np.hypot(2, self.gain(size) * scale), POWERS_OF_FOUR[:5])
-            return np.concatenate([wide[0], geometric_edges(centres[1:], 2, POWERS_OF_FOUR[:5]).ravel()])
-
-        def chance(low: float, high: float, size: Sizes) -> float:
-            return float(self.chance(design, CriticalInterval(np.array([low]), np.array([high])), size, True)[0])
-
-        return ContinuousRecursion(self.steps, log_density, breakpoints, chance)
+    def _breakpoints(self, design: Canonical, size: Sizes) -> Array:
+        if isinstance(design, Point):
+            return geometric_edges(self.signal(np.array([design.value]), size), 2, POWERS_OF_FOUR[:5]).ravel()
+        if isinstance(design, GeneralPrior):
+            return self.marked_signals(design, size)
+        if not isinstance(design, RealLinePrior):
+            ends = self.signal(np.array([design.lower, design.upper]), size)
+            even = np.linspace(ends[0], ends[1], min(int(np.ptp(ends) / 6), 2000))
+            return np.concatenate([even, geometric_edges(ends, 2, POWERS_OF_FOUR[:5]).ravel()])
+        location, scale = location_and_scale(design)
+        ends = np.array([location, design.lower, design.upper])
+        centres = self.signal(ends[np.isfinite(ends)], size)
+        wide = geometric_edges(centres[:1], np.hypot(2, self.gain(size) * scale), POWERS_OF_FOUR[:5])
+        return np.concatenate([wide[0], geometric_edges(centres[1:], 2, POWERS_OF_FOUR[:5]).ravel()])
 
     def _predictive(self, design: Canonical, finest: Sizes) -> Callable[[Array, Sizes], Array]:
         """The score's log density under the design prior."""
         if isinstance(design, RealLinePrior):
-            return lambda score, size: self.log_density(design, score, size)
+            return partial(self.log_density, design)
         if isinstance(design, GeneralPrior):
-            return lambda score, size: self._general_predictive(design, score, size)
-        effects, weights = self.discretised(design, finest)
+            return partial(self._general_predictive, design)
+        return partial(self._mixed_predictive, *self.discretised(design, finest))
 
-        def log_density(score: Array, size: Sizes) -> Array:
-            density = np.zeros(len(score))
-            for effect, weight in zip(effects, weights, strict=True):
-                density += weight * np.exp(self.log_density(Point(effect), score, size))
-            return log_of(np.maximum(density, 0))
-
-        return log_density
+    def _mixed_predictive(self, effects: Array, weights: Array, score: Array, size: Sizes) -> Array:
+        density = np.zeros(len(score))
+        for effect, weight in zip(effects, weights, strict=True):
+            density += weight * np.exp(self.log_density(Point(effect), score, size))
+        return log_of(np.maximum(density, 0))
 
     def _general_predictive(self, design: GeneralPrior, score: Array, size: Sizes) -> Array:
         """Effects more than 10 units of noise from a score add less than 1e-21 to its density, and are left out."""

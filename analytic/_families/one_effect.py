@@ -182,6 +182,10 @@ class OneEffectFamily(Family[T], Part):
         effects = self.effect(np.hstack([np.empty((len(sizes.n), 0)), *breakpoints]), sizes[:, None])
         return np.asarray(np.exp(log_quadrature_average(design, log_chance, substitution.position(effects))))
 
+    def chance_between(self, design: Canonical, low: float, high: float, size: Sizes) -> float:
+        """`chance` of one interval at one size."""
+        return float(self.chance(design, CriticalInterval(np.array([low]), np.array([high])), size, True)[0])
+
     def discretised(self, design: Density | Draws, size: Sizes) -> tuple[Array, Array]:
         """Effects and weights that stand in for a bounded design prior, up to one sample size."""
         return discrete_rule(design, lambda effect: self.signal(effect, size), lambda s: self.effect(s, size))

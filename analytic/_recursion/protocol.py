@@ -38,7 +38,10 @@ def within(region: Region | Array, scores: Array) -> Array:
 
 
 class Recursion(Protocol):
-    """The function w of one design, at the look that has been reached."""
+    """The function w of one design, at the look that has been reached.
+
+    A `Sequential` keeps its last one, and users pickle plans, so it holds no lambda or closure.
+    """
 
     def begin(self, size: Sizes) -> None:
         """Go to the first look."""
