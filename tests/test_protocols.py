@@ -235,3 +235,18 @@ def test_a_plain_prior_and_rates_are_ways_to_write_a_truth():
 def test_a_truth_that_does_not_suit_its_test(test, design, message):
     with pytest.raises(ValueError, match=message):
         compare.Scenario(test, design, n=20, k=0.1)
+
+
+@pytest.mark.parametrize("design", ["partial_eta_squared(0.06)", "truth(partial_eta_squared(0.06), correlation=0.5)"])
+def test_an_eta_squared_of_repeated_measures_never_passes_for_f(design):
+    with pytest.raises(ValueError, match="already has their correlation in it"):
+        compare.plan(analytic.AnovaTest(JZS(0.5), within=3), design, bf10=10, n=20)
+
+
+def test_an_effect_in_other_units_keeps_them_inside_a_truth():
+    with pytest.raises(ValueError, match="not 'welch'"):
+        analytic.WelchTest(DEFAULT).check_design(analytic.parse_prior("truth(f_squared(0.25), sd_ratio=2)"))
+    test, design = analytic.AnovaTest(JZS(0.5), within=3), "truth(f_squared(0.0625), correlation=0.5)"
+    plan = compare.plan(test, design, bf10=10, n=20, replicates=150_000)
+    assert (str(plan.design), plan.verdict) == (design, "agrees")
+    assert plan.power == analytic.power(test, Truth(0.25, correlation=0.5), n=20, k=1 / 10)

@@ -9,7 +9,20 @@ from typing import ClassVar
 from analytic._support.checks import Array, choice, moderate, positive, require, shown
 from analytic.model.families.base import Test, setting
 from analytic.model.families.factors import FACTOR_NAMES, read_levels, read_term, written_levels
-from analytic.model.priors import JZS, Draws, EffectPrior, FSquared, Means, Other, Point, Prior, is_point, others_of
+from analytic.model.priors import (
+    JZS,
+    Draws,
+    EffectPrior,
+    FSquared,
+    Means,
+    Other,
+    PartialEtaSquared,
+    Point,
+    Prior,
+    Truth,
+    is_point,
+    others_of,
+)
 from analytic.model.statistic import Statistic
 
 MOST_FACTORS, MOST_LEVELS, MOST_CELLS = 3, 12, 64
@@ -123,6 +136,13 @@ class AnovaTest(Test):
 
     def check_design(self, design: object) -> Prior:
         """Cell means stay as they are. Any other design is Cohen's f of the tested term, with the other terms at 0."""
+        effect = design.effect if isinstance(design, Truth) else design
+        if self.within_levels and isinstance(effect, PartialEtaSquared):
+            raise ValueError(
+                f"design cannot be {effect}: a partial η² of repeated measures already has their correlation in it; "
+                "give the cell means, as in means([0, 0.2, 0.5], sd=1, correlation=0.5), or Cohen's f relative to the "
+                "SD of one observation, as in truth(0.25, correlation=0.5)"
+            )
         correlation = others_of(design).get("correlation") if isinstance(design, Prior) else None
         if self.within_levels and isinstance(design, Prior) and not isinstance(correlation, Point):
             raise ValueError(

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple
 from analytic._support.checks import finite_array, moderate, number, positive, shown
 from analytic._support.expressions import number_text
 from analytic.model.priors.borrowed import Draws
+from analytic.model.priors.cohens_f import FSquared, PartialEtaSquared
 from analytic.model.priors.kinds import EffectPrior, as_prior, is_point, support
 from analytic.model.priors.parametric import Point
 
@@ -234,7 +235,9 @@ def _number_or_prior(name: str, given: object) -> float | EffectPrior:
         raise ValueError(f"{name} must be a number or a continuous prior, got {given.family}(...); fit a prior to it")
     if not isinstance(given, EffectPrior):
         return number(name, given)
-    return support(given)[0] if is_point(given) else given
+    # These stay as they are, for a test to refuse: an η² of repeated measures must not pass for Cohen's f.
+    is_in_other_units = name == "effect" and isinstance(given, FSquared | PartialEtaSquared)
+    return support(given)[0] if is_point(given) and not is_in_other_units else given
 
 
 def _as_point(value: float | EffectPrior) -> EffectPrior:
