@@ -75,3 +75,17 @@ def test_a_margin_that_looks_like_an_odds_ratio_is_noted_for_two_proportions():
 def test_an_anova_says_why_it_takes_no_n2():
     with pytest.raises(ValueError, match="takes one n for all"):
         compare.analyze(FTest(JZS(0.5), groups=3), statistic=4.8, n=30, n2=20)
+
+
+@pytest.mark.parametrize("threshold", [{"bf10": 10}, {"false_evidence": 0.01}])
+@pytest.mark.parametrize(("looks", "is_warned_of"), [("20, 35, 90", True), ("20, 35, 50", False), ("20", False)])
+def test_a_search_for_the_cap_says_when_it_replaces_looks(threshold, looks, is_warned_of):
+    test = analytic.ZTest(analytic.Normal(0, 1), unit_sd=1)
+    plan = compare.plan(test, 0.5, looks=looks, power=0.95, check=False, **threshold)
+    assert plan.n > 50 and any("not those given" in warning for warning in plan.warnings) == is_warned_of
+
+
+def test_looks_that_miss_the_target_say_so_in_the_first_line():
+    test = analytic.ZTest(analytic.Normal(0, 1), unit_sd=1)
+    plan = compare.plan(test, 0.1, looks="20, 40", bf10=10, bf01=3, power=0.9, check=False)
+    assert "at most 40 effective observations: as given, and short of the target" in str(plan).splitlines()[0]

@@ -56,7 +56,8 @@ def planned_size_text(plan: PlanRecord) -> str:
         searched = _as_far_as(main_scenario(plan).largest_searched_n)
         return f"none{searched} reaches {percent(plan.question.power or 0)} power{both}"
     size = size_text(plan.test, plan.n, plan.n2)
-    return f"at most {size}" if plan.looks else size
+    is_as_given = any(caution.about == "out_of_reach" for caution in plan.cautions)
+    return f"at most {size}{': as given, and short of the target' if is_as_given else ''}" if plan.looks else size
 
 
 def _as_far_as(largest_searched: int) -> str:

@@ -6,8 +6,9 @@ import analytic
 from analytic import OutOfReachWarning, Prior, UnattainableError
 from analytic._support.cautions import withheld
 from analytic.engine import ALPHA, OneEffectFamily, family_of, frequentist_size, is_one_sided
+from analytic.model.sizes import looks_text
 from compare._records.statement import Caution
-from compare._study.plan.aims import FindEnding, FindPower, FindSize, FindStages
+from compare._study.plan.aims import FindCap, FindEnding, FindPower, FindSize, FindStages, step_of
 from compare._study.plan.assumptions import Assumption, truths_of, worst_null_of
 from compare._study.plan.calibrate import calibrated
 from compare._study.plan.chances import Chances, Ending, exact_ending, fixed_chance, fixed_chances
@@ -56,6 +57,7 @@ def solved(asked: Question) -> Solved:
         *solution.cautions,
         *map(Caution, wrong_aim(asked)),
         *map(Caution, stages_meant(asked.looks or ()) if asked.stages is None else ()),
+        *_replaced_looks(asked, looks),
         *mistaken_ratios(question.test, asked.design),
         *_out_of_reach(question, chances.get("under_null")),
     ]
@@ -75,6 +77,17 @@ def solved(asked: Question) -> Solved:
         by_other=side.attempt("by_other", at_other_values, question, solution) or (),
         missing=side.missing,
     )
+
+
+def _replaced_looks(asked: Question, found: tuple[int, ...] | None) -> list[Caution]:
+    if not isinstance(aim := asked.aim, FindCap) or not found or found[: len(aim.looks)] == aim.looks[: len(found)]:
+        return []
+    return [
+        Caution(
+            f"the looks are not those given ({looks_text(aim.looks)}): the search for a cap repeats the step of "
+            f"{step_of(aim.looks):,} after the first; to keep uneven looks, give them without --power"
+        )
+    ]
 
 
 def _endings(
