@@ -17,6 +17,8 @@ from analytic.model.by_look import Threshold
 from analytic.model.thresholds import check_threshold, threshold_text
 from compare._api.analysis import Analysis
 from compare._api.results import Results
+from compare._records.thresholds import on_bf01
+from compare._records.values import read_value
 from compare._report.designs import draw_cumulative, draw_density, draw_paths
 from compare._report.diagnostics import draw_discrepancies
 from compare._report.single_curves import draw_observed
@@ -28,10 +30,12 @@ __all__ = ["bayes_factor_density", "discrepancies", "observed_trajectory", "powe
 
 def power_curve(
     test: Test,
-    design: Prior,
+    design: Prior | str | float,
     *,
     n: ArrayLike,
-    k: float,
+    k: float | None = None,
+    bf10: float | None = None,
+    bf01: float | None = None,
     favours: str | None = None,
     ax: Axes | None = None,
     **line: Any,
@@ -41,12 +45,14 @@ def power_curve(
     Parameters
     ----------
     test : Test
-    design : Prior
+    design : Prior, str or float
         What the true effect is assumed to be.
     n : array_like
         The sample sizes.
-    k : float
+    k : float, optional
         The threshold on BF01: below 1 for evidence for H1, and above 1 for evidence for H0.
+    bf10, bf01 : float, optional
+        In place of `k`: the Bayes factor to reach, for H1 or for H0.
     favours : "H1" or "H0", optional
         The kind of evidence; needed only for k = 1.
     ax : Axes, optional
@@ -65,9 +71,11 @@ def power_curve(
     >>> power_curve(ZTest(Point(1), unit_sd=1), Point(1), n=range(1, 30), k=1/10, ax=Figure().subplots()).get_xlabel()
     'n (effective observations)'
     """
+    if (k := _on_bf01(k=k, bf10=bf10, bf01=bf01, favours=favours).get("k")) is None:
+        raise ValueError("a threshold is needed: bf10 for evidence for H1, bf01 for evidence for H0, or k on BF01")
     ax, (k, favours) = axes_or_new(ax), check_threshold(k, favours)
     line.setdefault("label", f"BF01 {'≤' if favours == 'H1' else '≥'} {threshold_text(k)}: evidence for {favours}")
-    ax.plot(np.asarray(n), analytic.power(test, design, n=n, k=k, favours=favours), **line)
+    ax.plot(np.asarray(n), analytic.power(test, read_value("design", design), n=n, k=k, favours=favours), **line)
     ax.set_xlabel(f"n ({test.n_counts})")
     chance_axis(ax, "Probability")
     ax.legend()
@@ -110,6 +118,8 @@ def trajectories(
     *,
     k1: Threshold | None = None,
     k0: Threshold | None = None,
+    bf10: Threshold | None = None,
+    bf01: Threshold | None = None,
     shown: int = 60,
     ax: Axes | None = None,
 ) -> Axes:
@@ -120,6 +130,8 @@ def trajectories(
     paths : simulate.Trajectories
     k1, k0 : float or ByLook, optional
         A study stops for H1 at BF01 ≤ k1, and for H0 at BF01 ≥ k0. At least one is needed.
+    bf10, bf01 : float or ByLook, optional
+        In their place: the Bayes factors to reach.
     shown : int
         How many paths are drawn.
     ax : Axes, optional
@@ -138,12 +150,18 @@ def trajectories(
     'BF10 (above 1 favours H1)'
     """
     ax = axes_or_new(ax)
-    draw_paths(ax, stopped_paths(paths, k1, k0, shown))
+    draw_paths(ax, stopped_paths(paths, *_both_thresholds(k1, k0, bf10, bf01), shown))
     return ax
 
 
 def bayes_factor_density(
-    studies: Mapping[str, simulate.Studies], *, k1: float | None = None, k0: float | None = None, ax: Axes | None = None
+    studies: Mapping[str, simulate.Studies],
+    *,
+    k1: float | None = None,
+    k0: float | None = None,
+    bf10: float | None = None,
+    bf01: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The distribution of the Bayes factor in labelled sets of studies, such as under H1 and under H0.
 
@@ -153,6 +171,8 @@ def bayes_factor_density(
         By their labels in the legend.
     k1, k0 : float, optional
         Thresholds on BF01 to mark.
+    bf10, bf01 : float, optional
+        In their place: the Bayes factors to reach.
     ax : Axes, optional
         By default, those of a new figure.
 
@@ -169,7 +189,7 @@ def bayes_factor_density(
     'Density of log BF10'
     """
     ax = axes_or_new(ax)
-    draw_density(ax, {label: found.log_bf01 for label, found in studies.items()}, k1, k0)
+    draw_density(ax, {label: found.log_bf01 for label, found in studies.items()}, *_both_thresholds(k1, k0, bf10, bf01))
     return ax
 
 
@@ -224,3 +244,12 @@ def discrepancies(results: Results, *, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     draw_discrepancies(ax, results.record)
     return ax
+
+
+def _on_bf01(**given: object) -> dict[str, Any]:
+    return on_bf01({name: value for name, value in given.items() if value is not None})
+
+
+def _both_thresholds(k1: object, k0: object, bf10: object, bf01: object) -> tuple[Any, Any]:
+    keys = _on_bf01(k1=k1, k0=k0, bf10=bf10, bf01=bf01, looks=())
+    return keys.get("k1"), keys.get("k0")

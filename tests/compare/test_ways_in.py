@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.figure import Figure
 
 import analytic
 import bfcheck
@@ -209,3 +210,17 @@ def test_an_anova_of_mice_has_no_participants():
     test = bfcheck.AnovaTest("jzs(0.5)", between=2, within=3)
     found = bfcheck.plan(test, "truth(0.3, correlation=0.5)", bf10=10, n=12, units="mice", check=False)
     assert "participant" not in found.methods
+
+
+def test_plots_take_the_bayes_factors_to_reach():
+    def drawn(plot, *given, **keys):
+        lines = plot(*given, ax=Figure().subplots(), **keys).lines
+        return np.concatenate([np.ravel(line.get_xydata()) for line in lines]).tolist()
+
+    curve = bfcheck.plot.power_curve
+    assert drawn(curve, JZS, 0.5, n=[10, 20], bf10=10) == drawn(curve, JZS, Point(0.5), n=[10, 20], k=1 / 10)
+    assert drawn(curve, JZS, "0", n=[90, 200], bf01=3) == drawn(curve, JZS, Point(0), n=[90, 200], k=3)
+    paths = simulate.trajectories(JZS, Point(0.5), looks=[10, 20], replicates=50, rng=0)
+    studies = {"H1": simulate.studies(JZS, Point(0.5), n=20, replicates=200, rng=0)}
+    for plot, data in ((bfcheck.plot.trajectories, paths), (bfcheck.plot.bayes_factor_density, studies)):
+        assert drawn(plot, data, bf10=10, bf01=3) == drawn(plot, data, k1=1 / 10, k0=3) != drawn(plot, data, k1=1 / 5)
