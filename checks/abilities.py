@@ -30,7 +30,7 @@ def abilities(name: str) -> dict[str, bool | str]:
         "A frequentist n": issubclass(family, WithSignificanceTest),
         "Weighted rare rates": issubclass(study, OneEffectStudy | WithProposal),
         "Files of observations": issubclass(study, WithStatisticOfSamples),
-        "Others in a truth": ", ".join(f"`{other}`" for other in test.others),
+        "Nuisance values in a truth": "a black box's own" if by_law else ", ".join(f"`{one}`" for one in test.others),
     }
 
 
