@@ -58,8 +58,12 @@ def moderate(name: str, value: float, *, signed: bool = False) -> float:
 def probability(name: str, value: object) -> float:
     result = number(name, value)
     if not 0 < result < 1:
-        raise ValueError(f"{name} must be above 0 and below 1, got {shown(result)}")
+        raise ValueError(f"{name} must be above 0 and below 1, got {shown(result)}{percent_hint(result)}")
     return result
+
+
+def percent_hint(value: float) -> str:
+    return f"; for {value:g}%, write {value / 100:g}" if 1 < value < 100 else ""
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:

@@ -77,7 +77,8 @@ def make(
     try:
         signature.bind(*args, **named)
     except TypeError as error:
-        raise ValueError(f"{usage}: {error}") from None
+        hint = "; decimals take a point, as in 0.5" if "too many" in str(error) else ""
+        raise ValueError(f"{usage}: {error}{hint}") from None
     return makers[known](*args, **named)
 
 

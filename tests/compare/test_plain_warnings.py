@@ -78,7 +78,7 @@ def test_an_anova_says_why_it_takes_no_n2():
 
 
 @pytest.mark.parametrize("threshold", [{"bf10": 10}, {"false_evidence": 0.01}])
-@pytest.mark.parametrize(("looks", "is_warned_of"), [("20, 35, 90", True), ("20, 35, 50", False), ("20", False)])
+@pytest.mark.parametrize(("looks", "is_warned_of"), [("20, 35, 90", True), ("20 to 45 by 15", False), ("20", False)])
 def test_a_search_for_the_cap_says_when_it_replaces_looks(threshold, looks, is_warned_of):
     test = analytic.ZTest(analytic.Normal(0, 1), unit_sd=1)
     plan = compare.plan(test, 0.5, looks=looks, power=0.95, check=False, **threshold)
@@ -89,3 +89,24 @@ def test_looks_that_miss_the_target_say_so_in_the_first_line():
     test = analytic.ZTest(analytic.Normal(0, 1), unit_sd=1)
     plan = compare.plan(test, 0.1, looks="20, 40", bf10=10, bf01=3, power=0.9, check=False)
     assert "at most 40 effective observations: as given, and short of the target" in str(plan).splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--test t --prior cauchy(0,707) --design 0.5 --n 20", "scale of 707 is far beyond any real standardized"),
+        ("--test t --prior 'cauchy(0, 0,7, 0,1)' --design 0.5 --n 20", "decimals take a point"),
+        ("--test t --prior cauchy(0,1) --design 0.5 --power 80", "for 80%, write 0.8"),
+        ("--test t --prior cauchy(0,1) --design 0.5 --n 20 --dropout 20", "for 20%, write 0.2"),
+        ("--test t --prior cauchy(0,1) --design 0.5 --power 0.8 --bf01 6 --favours H0", "80.0% power for H0"),
+        ("--test binomial --prior beta(1,1) --design 70 --n 20", "from 0 to 1 for a binomial test, got 70\n"),
+    ],
+)
+def test_a_common_slip_is_named(bfcheck, options, words):
+    _, out, err = bfcheck(f"plan {options} --bf10 10 --no-check")
+    assert words in out + err
+
+
+def test_a_wide_prior_in_the_outcomes_units_is_no_slip():
+    test = analytic.ZTest(analytic.Normal(0, 20), outcome="mean_difference", sd=15)
+    assert not compare.plan(test, 6, bf10=10, n=100, check=False).warnings

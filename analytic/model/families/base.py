@@ -227,10 +227,9 @@ class Test:
                 raise ValueError(f"{name} cannot be {prior}, which is for test {kind.family!r}, not {self.family!r}")
         (low, high), (least, most) = support(prior), self.effect_range
         if low < least or high > most:
-            raise ValueError(
-                f"{name} must lie from {least:g} to {most:g} for a {self.family} test, got "
-                f"{shown(prior)}; a continuous prior can be cut with lower= and upper="
-            )
+            hint = "" if is_point(prior) else "; a continuous prior can be cut with lower= and upper="
+            got = shown(low) if is_point(prior) else shown(prior) if isinstance(prior, Draws) else prior
+            raise ValueError(f"{name} must lie from {least:g} to {most:g} for a {self.family} test, got {got}{hint}")
         return prior
 
     def settings(self) -> dict[str, str | float]:

@@ -52,9 +52,9 @@ def size_line(plan: PlanRecord) -> Said:
 
 def planned_size_text(plan: PlanRecord) -> str:
     if plan.n is None:
-        both = " for both H1 and H0" if plan.question.both else ""
+        aim = " for both H1 and H0" if plan.question.both else " for H0" if plan.question.favours == "H0" else ""
         searched = _as_far_as(main_scenario(plan).largest_searched_n)
-        return f"none{searched} reaches {percent(plan.question.power or 0)} power{both}"
+        return f"none{searched} reaches {percent(plan.question.power or 0)} power{aim}"
     size = size_text(plan.test, plan.n, plan.n2)
     is_as_given = any(caution.about == "out_of_reach" for caution in plan.cautions)
     return f"at most {size}{': as given, and short of the target' if is_as_given else ''}" if plan.looks else size

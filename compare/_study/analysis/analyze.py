@@ -50,7 +50,7 @@ from compare._study.analysis.summaries import (
     statistic_from_r_squared,
 )
 from compare._study.analysis.taken import take_taken
-from compare._study.ratio_mistakes import mistaken_ratios
+from compare._study.prior_mistakes import mistaken_priors
 
 #: The forms in which data come: each one's keys, and its name.
 _SOURCES = {
@@ -97,7 +97,7 @@ def analyze_study(test: Test, given: Mapping[str, object]) -> AnalysisRecord:
     record = with_false_evidence(AnalysisRecord(test, design, evidence, decision, (), rescaled, ahead.found, models))
     warnings += study_warnings.other_variance(test, statistic) if record.in_all else ()
     excess = (Caution(text, "false_evidence_in_all") for text in above_the_plan(record))
-    record = replace(record, cautions=(*map(Caution, warnings), *excess, *mistaken_ratios(test)))
+    record = replace(record, cautions=(*map(Caution, warnings), *excess, *mistaken_priors(test)))
     if effect := estimated_effect(test, statistic, seed):
         record, checks["estimate"] = replace(record, estimate=effect[0]), effect[1]
     if evidence.by_look:

@@ -21,7 +21,7 @@ from compare._study.plan.record import SignificanceTest, Solved
 from compare._study.plan.solution import Solution
 from compare._study.plan.solve import smallest_size, solve
 from compare._study.plan.stages import staged
-from compare._study.ratio_mistakes import mistaken_ratios
+from compare._study.prior_mistakes import mistaken_priors
 
 
 @withheld(OutOfReachWarning)
@@ -58,7 +58,7 @@ def solved(asked: Question) -> Solved:
         *map(Caution, wrong_aim(asked)),
         *map(Caution, stages_meant(asked.looks or ()) if asked.stages is None else ()),
         *_replaced_looks(asked, looks),
-        *mistaken_ratios(question.test, asked.design),
+        *mistaken_priors(question.test, asked.design),
         *_out_of_reach(question, chances.get("under_null")),
     ]
     return Solved(
@@ -80,7 +80,10 @@ def solved(asked: Question) -> Solved:
 
 
 def _replaced_looks(asked: Question, found: tuple[int, ...] | None) -> list[Caution]:
-    if not isinstance(aim := asked.aim, FindCap) or not found or found[: len(aim.looks)] == aim.looks[: len(found)]:
+    """A last step that is longer than the others. A shorter one is only where a range happened to end."""
+    if not isinstance(aim := asked.aim, FindCap) or not found or len(found) < len(aim.looks):
+        return []
+    if found[len(aim.looks) - 1] >= aim.looks[-1]:
         return []
     return [
         Caution(

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, Self
 
 from analytic._support.call_budget import CallBudget
-from analytic._support.checks import choice, non_negative, positive, probability, shown, whole
+from analytic._support.checks import choice, non_negative, percent_hint, positive, probability, shown, whole
 from analytic._support.limits import MAX_SEED
 from analytic.engine import OTHERS_BY_KEY, check_false_evidence, check_spending, dial_of, hypotheses_of, null_design
 from analytic.model import Point, Prior, Test
@@ -166,7 +166,9 @@ class Question:
 
     def _check_options(self) -> None:
         if not 0 <= self.dropout < 1:
-            raise ValueError(f"dropout must be 0 or more and below 1, got {shown(self.dropout)}")
+            raise ValueError(
+                f"dropout must be 0 or more and below 1, got {shown(self.dropout)}{percent_hint(self.dropout)}"
+            )
         if non_negative("design_sd", self.design_sd) and not isinstance(self.aim, FindEffect):
             raise ValueError("design_sd goes with n and power, for a detectable effect; otherwise put it in design")
         if self.others and not isinstance(self.aim, FindEffect):

@@ -1,4 +1,4 @@
-"""Priors on a log ratio that were probably typed as ratios."""
+"""Priors that are valid, but were probably mistyped."""
 
 import math
 
@@ -8,9 +8,25 @@ from compare._records.statement import Caution
 
 # Ratios in use lie from about 0.4 up. Smaller positive numbers are ordinary logarithms.
 _LEAST_RATIO = 0.4
+# No standardized effect is expected to be this large.
+_WIDEST_SCALE = 10
 
 
-def mistaken_ratios(test: Test, design: Prior | None = None) -> list[Caution]:
+def mistaken_priors(test: Test, design: Prior | None = None) -> list[Caution]:
+    return [*_typed_as_ratios(test, design), *_with_decimal_comma(test)]
+
+
+def _with_decimal_comma(test: Test) -> list[Caution]:
+    """cauchy(0,707) has the scale 707."""
+    match test.prior:
+        case Normal(_, scale) | Cauchy(_, scale) | StudentT(_, scale) if scale > _WIDEST_SCALE:
+            if (effect := presentation(test).effect_in_words).startswith("standardized"):
+                doubt = f"the prior's scale of {scale:g} is far beyond any real {effect}, which favours H0"
+                return [Caution(f"{doubt}; if a decimal was meant, write it with a point")]
+    return []
+
+
+def _typed_as_ratios(test: Test, design: Prior | None) -> list[Caution]:
     if not presentation(test).effect_is_log_ratio:
         return []
     places: dict[float, list[str]] = {}
