@@ -88,14 +88,16 @@ def analyze_study(test: Test, given: Mapping[str, object]) -> AnalysisRecord:
     elif planned.rule and not (decision and decision.n):  # What comes after a stop is no look.
         warnings += study_warnings.unplanned_look(test, statistic, planned.rule.looks, design.ratio)
     ahead = outlooks(test, design, evidence, [] if decision else priors, seed, formulas)
-    evidence = replace(evidence, notes=(*evidence.notes, *ahead.notes))
+    evidence = replace(evidence, notes=(*evidence.notes, *study_warnings.own_sd_note(test, evidence), *ahead.notes))
     models, checks = _models(test, evidence)
     if models and statistic.cells and design.rule is None:
         warnings += study_warnings.near_threshold(evidence.log_bf01, models.error, *design.thresholds_at(None))
     checks["log_bf01"] = check_of(test, formulas, [(statistic, evidence.log_bf01)])
     rescaled, checks["by_scale"] = by_scale(test, evidence)
     record = with_false_evidence(AnalysisRecord(test, design, evidence, decision, (), rescaled, ahead.found, models))
-    warnings += study_warnings.other_variance(test, statistic) if record.in_all else ()
+    warnings += (
+        study_warnings.other_variance(test, statistic) if record.in_all else study_warnings.other_sd(test, evidence)
+    )
     excess = (Caution(text, "false_evidence_in_all") for text in above_the_plan(record))
     record = replace(record, cautions=(*map(Caution, warnings), *excess, *mistaken_priors(test)))
     if effect := estimated_effect(test, statistic, seed):

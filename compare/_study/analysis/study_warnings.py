@@ -24,6 +24,8 @@ from simulate.engine import assumed_se
 _SD_RATIO, _FEWEST_FOR_SD = 4, 10
 #: Pooling may misstate a standard error by this factor. Too small by it, a nominal 5% is 9%.
 _SE_FACTOR = 1.15
+# The SD of 10 observations is off by more than this factor about once in 75 times.
+_STATED_SD_FACTOR = 2
 #: A size within this share of a planned look may be that look.
 _NEAR, _MOST_SUGGESTED = 0.2, 12
 _CONTROLS = ("control", "controls", "ctrl", "placebo", "sham", "baseline")
@@ -90,6 +92,30 @@ def other_variance(test: Test, found: Statistic) -> Iterator[str]:
             factor = found.se / assumed_se(test, found.value, found.n, found.n2 or found.n)
             if max(factor, 1 / factor) > _SE_FACTOR:
                 yield f"the standard error is {factor:.2g} times the plan's, for which the rates of false evidence hold"
+
+
+def own_sd_note(test: Test, evidence: Evidence) -> Iterator[str]:
+    if assumed := _se_by_stated_sd(test, evidence):
+        yield f"the standard error is from the data's own SD; with the test's SD it would be {assumed:.4g}"
+
+
+def other_sd(test: Test, evidence: Evidence) -> Iterator[str]:
+    if assumed := _se_by_stated_sd(test, evidence):
+        factor = (evidence.statistic.se or assumed) / assumed
+        if max(factor, 1 / factor) > _STATED_SD_FACTOR:
+            yield (
+                f"the data's SD is {factor:.2g} times the test's {test.settings()['sd']:g}, and is used in its place; "
+                "a plan's power does not apply"
+            )
+
+
+def _se_by_stated_sd(test: Test, evidence: Evidence) -> float | None:
+    """A z test's SD serves its plan. An analysis of observations has their own."""
+    found = evidence.statistic
+    if not (evidence.groups and found.se and found.n and test.settings().get("sd")):
+        return None
+    assumed = assumed_se(test, found.value, found.n, found.n2 or found.n)
+    return None if math.isclose(assumed, found.se) else assumed
 
 
 def near_threshold(log_bf01: float, error: float, k1: float | None, k0: float | None) -> Iterator[str]:
