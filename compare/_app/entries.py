@@ -8,11 +8,11 @@ from typing import Any, Self
 from analytic._support.checks import choice, shown
 from analytic.model import Test
 from analytic.model.families.settings import make_test
-from compare._app.fields import DESIGNS, QUESTIONS, Field, Task, option_of, shown_fields
+from compare._app.fields import DESIGN_OPTIONS, DESIGNS, QUESTIONS, Field, Task, option_of, shown_fields
 from compare._records.keys import names_of_test_keys
 from compare._records.values import read_flag, read_value
 
-_OPTION = re.compile(r"--[\w-]+")
+_OPTION = re.compile(r"(?<![^\s(])--(?:(?:kind|test) )?[a-z][\w-]*")
 
 
 class FieldError(ValueError):
@@ -76,9 +76,17 @@ class Entries:
             return error.by_field
         message, options = str(error), {option_of(one.key): one for one in self.fields.values()}
         name = next(self._named_in(message, options), "upload" if self.task == "analyze" else None)
-        labels = {option: f"“{one.label}”" for option, one in options.items()}
-        message = _OPTION.sub(lambda found: labels.get(found[0], found[0]), message)
-        return {} if name is None else {name: message.removeprefix(f"{name}: ")}
+        return {} if name is None else {name: self.in_own_words(message).removeprefix(f"{name}: ")}
+
+    def in_own_words(self, message: str) -> str:
+        """With the form's labels for the command's options. A whole command stays as it is, to be copied."""
+        labels = {
+            option_of(one.key): f"“{one.label}”{'' if one.is_main else ' (under More options)'}"
+            for one in (shown_fields("plan", self.design, self.question) | self.fields).values()
+        }
+        labels |= {option: f"the design “{DESIGNS[design].title}”" for option, design in DESIGN_OPTIONS.items()}
+        words, *command = re.split(r"(?=bfcheck (?:analyze|plan) )", message, maxsplit=1)
+        return "".join([_OPTION.sub(lambda one: labels.get(one[0], f"the command's {one[0]}"), words), *command])
 
     def _named_in(self, message: str, options: Mapping[str, Field]) -> Iterator[str]:
         words = re.findall(r"\w+", re.sub(r"(?<!\w)'[^']*'", "", message))

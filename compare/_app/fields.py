@@ -29,6 +29,8 @@ class Design:
 
 
 DESIGNS = {name: Design(**entry) for name, entry in _WORDS["designs"].items()}
+#: The designs that a message may name by their options.
+DESIGN_OPTIONS: dict[str, str] = _WORDS["options"]
 QUESTIONS: dict[str, str] = _WORDS["questions"]
 
 

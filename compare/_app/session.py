@@ -1,10 +1,8 @@
 """One open page: it starts a calculation for each press of a button, and shows how that stands."""
 
 import io
-import re
 import zipfile
 from collections.abc import Callable, Iterator
-from pathlib import PureWindowsPath
 
 from shiny import Inputs, Session, reactive, render
 
@@ -31,8 +29,8 @@ def open_session(inputs: Inputs, session: Session, workers: Workers) -> None:
         file = inputs.upload()[0]
         if file["name"] != sent["upload"]:
             raise FieldError({"upload": "the file has not arrived yet"})
-        entries, name = Entries.of("analyze", sent), plain_file_name(file["name"])
-        return AnalysisJob(entries, planned.job.entries, planned.status.files, file["datapath"], name)
+        entries = Entries.of("analyze", sent)
+        return AnalysisJob(entries, planned.job.entries, planned.status.files, file["datapath"], file["name"])
 
     plans = _Panel("plan", plan_job, inputs, session, workers)
     analyses = _Panel("analyze", analysis_job, inputs, session, workers)
@@ -41,15 +39,6 @@ def open_session(inputs: Inputs, session: Session, workers: Workers) -> None:
     @reactive.event(inputs.upload)
     def _analyze_upload() -> None:
         analyses.start(inputs.analyze_values())
-
-
-def plain_file_name(sent: str) -> str:
-    """Without a folder, or anything that a file system refuses.
-
-    >>> plain_file_name("../data/a<b>.csv"), plain_file_name("..")
-    ('a_b_.csv', 'data.csv')
-    """
-    return re.sub(r'[\x00-\x1f<>:"|?*]', "_", PureWindowsPath(sent).name).rstrip(". ") or "data.csv"
 
 
 class _Panel:
@@ -91,13 +80,28 @@ class _Panel:
         except ValueError:
             return True
 
+    def _standing_refusal(self) -> Status:
+        """One that is about no field, such as the lack of a plan, goes with its cause."""
+        refusal = self._refusal()
+        if not refusal.step:
+            return refusal
+        try:
+            self._job_of(self._values())
+        except FieldError:
+            pass
+        except ValueError:
+            reactive.invalidate_later(5 * _SECONDS_BETWEEN_LOOKS)
+            return refusal
+        self._refusal.set(Status())
+        return Status()
+
     def _cancel(self) -> None:
         if self._latest is not None:
             self._latest.cancel()
 
     async def _show(self) -> None:
         calculation = self.calculation()
-        status = self._refusal() if calculation is None else calculation.status
+        status = self._standing_refusal() if calculation is None else calculation.status
         detail = ""
         if calculation is not None and status.state == "running":
             reactive.invalidate_later(_SECONDS_BETWEEN_LOOKS)

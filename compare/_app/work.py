@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import shutil
 import sys
 import tempfile
@@ -10,7 +11,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager, suppress
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from analytic._support.errors import describe
@@ -39,7 +40,7 @@ def do(job: Job, report: Report) -> None:
                 _analyze(job, report)
     except ValueError as error:
         mistakes = job.entries.mistakes_in(error)
-        report(state="failed", step="" if mistakes else str(error), mistakes=mistakes)
+        report(state="failed", step="" if mistakes else job.entries.in_own_words(str(error)), mistakes=mistakes)
     except ArithmeticError as error:
         report(state="failed", step=str(error))
     except Exception as error:
@@ -54,7 +55,8 @@ def _plan(job: PlanJob, report: Report) -> None:
     test, keywords = entries.test(), entries.keywords()
 
     def show(found: Plan, pictures: PlanIllustrations, **status: object) -> None:
-        files = plan_files(found.record, pictures).contents | {PARAGRAPH: found.methods.encode(errors="replace")}
+        files = plan_files(found.record, pictures, entries.in_own_words).contents
+        files |= {PARAGRAPH: found.methods.encode(errors="replace")}
         page = files["plan.html"].decode()
         report(page=page, files=files, detail="", share=None, **status)
 
@@ -75,20 +77,30 @@ def _analyze(job: AnalysisJob, report: Report) -> None:
     job.entries.check()
     equivalent = job.planned, job.entries, job.name
     report(step="Analysing.", command=analysis_command(*equivalent), python=analysis_python(*equivalent))
-    keywords = job.entries.keywords()
+    keywords, name = job.entries.keywords(), plain_file_name(job.name)
     # Messages and the page name the file, so it is read under its own name.
     # The copies go beside the upload, so that they are deleted with it even if this process is ended.
     scratch = partial(tempfile.TemporaryDirectory, dir=Path(job.path).parent)
     with scratch() as saved, scratch() as folder, chdir(folder):
-        for name, content in job.plan_files.items():
-            Path(saved, name).write_bytes(content)
-        shutil.copyfile(job.path, job.name)
+        for file, content in job.plan_files.items():
+            Path(saved, file).write_bytes(content)
+        shutil.copyfile(job.path, name)
         with suppress(ValueError):  # The analysis says what is wrong with the file.
-            table = read_table(Path(job.name), sheet=next(iter(keywords.get("sheets", ())), None))
+            table = read_table(Path(name), sheet=next(iter(keywords.get("sheets", ())), None))
             report(columns=tuple(filter(None, table.header)))
-        found = analyze(plan=saved, file=job.name, **keywords)
-    files = analysis_files(found.record) | {PARAGRAPH: found.paragraph.encode(errors="replace")}
+        found = analyze(plan=saved, file=name, **keywords)
+    files = analysis_files(found.record, job.entries.in_own_words)
+    files |= {PARAGRAPH: found.paragraph.encode(errors="replace")}
     report(state="done", step="Finished.", page=files["analysis.html"].decode(), files=files)
+
+
+def plain_file_name(sent: str) -> str:
+    """Without a folder, or anything that a file system refuses.
+
+    >>> plain_file_name("../data/a<b>.csv"), plain_file_name("a: b.csv"), plain_file_name("..")
+    ('a_b_.csv', 'a_ b.csv', 'data.csv')
+    """
+    return PureWindowsPath(re.sub(r'[\x00-\x1f<>:"|?*]', "_", sent)).name.rstrip(". ") or "data.csv"
 
 
 @contextmanager

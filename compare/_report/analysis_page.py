@@ -1,6 +1,7 @@
 """The analysis of a real study as a page, with a results paragraph and figures."""
 
 import math
+from collections.abc import Callable
 from importlib.metadata import version
 
 from analytic.model.families.own_model import is_black_box
@@ -140,8 +141,8 @@ def _method_sentence(record: AnalysisRecord) -> str:
     return f"Each Bayes factor was computed with {tool} by numerical integration{ending}."
 
 
-def analysis_figures(record: AnalysisRecord) -> StatementPage:
-    page = StatementPage(record.statements, record.units)
+def analysis_figures(record: AnalysisRecord, reworded: Callable[[str], str] = str) -> StatementPage:
+    page = StatementPage(record.statements, record.units, reworded)
     with themed():
         if record.evidence.by_look and record.design.rule:
             page.add_figure("trajectory", _by_look(record))
@@ -150,9 +151,9 @@ def analysis_figures(record: AnalysisRecord) -> StatementPage:
     return page
 
 
-def analysis_files(record: AnalysisRecord) -> dict[str, bytes]:
+def analysis_files(record: AnalysisRecord, reworded: Callable[[str], str] = str) -> dict[str, bytes]:
     answer = _decision_sentence(record) if record.has_overrun else reading_line(record)
-    return analysis_figures(record).finished(
+    return analysis_figures(record, reworded).finished(
         "analysis.html",
         answer._replace(text=capitalised(answer.text.removesuffix("."))),
         [line for line in fact_lines(record) if line != answer],

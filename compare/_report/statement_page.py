@@ -1,6 +1,6 @@
 """The page of a plan or of an analysis: marked lines, figures, a paragraph with its references, and the checks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import NamedTuple
@@ -34,6 +34,8 @@ class Drawn(NamedTuple):
 class StatementPage:
     statements: Sequence[Statement]
     units: Units
+    #: Puts lines and warnings in the words of whatever asked for the page, such as a form's for its options.
+    reworded: Callable[[str], str] = str
     files: dict[str, bytes] = field(default_factory=dict)
     pictures: list[Picture] = field(default_factory=list)
     _drawn: list[str] = field(default_factory=list)
@@ -58,7 +60,9 @@ class StatementPage:
             name,
             answer=self._marked(answer.text, answer.about),
             warnings=[self._marked(f"{capitalised(text)}.", about) for _, text, about in doubts],
-            lines=[(label, self.units(text), about and status_of(statements, *about)) for label, text, about in facts],
+            lines=[
+                (label, self._worded(text), about and status_of(statements, *about)) for label, text, about in facts
+            ],
             checks=self._checks([*(one for line in (*facts, *cautions) for one in line.about), *self._drawn]),
             marks=MARKS,
             pictures=self.pictures,
@@ -70,14 +74,20 @@ class StatementPage:
         return self.files | {"references.bib": citations.encode(), name: page.encode(errors="replace")}
 
     def _marked(self, text: str, about: Sequence[str]) -> str:
-        return self.units(f"{text} {mark(self.statements, *about)}" if about else text)
+        return self._worded(f"{text} {mark(self.statements, *about)}" if about else text)
+
+    def _worded(self, text: str) -> str:
+        return self.reworded(self.units(text))
 
     def _checks(self, shown: Sequence[str]) -> list[tuple[str, str, str]]:
         """What, its status and how, for each statement and for all else that is shown."""
         rows = {one.name: (one.status, one.how) for one in self.statements}
         for name in shown:
             rows.setdefault(name, ("unchecked", "there is no second calculation"))
-        return [(capitalised(title_of(name)), status, capitalised(how)) for name, (status, how) in rows.items()]
+        return [
+            (capitalised(title_of(name)), status, capitalised(self.reworded(how)))
+            for name, (status, how) in rows.items()
+        ]
 
 
 def scale_axis(ax: Axes, test: Test) -> None:

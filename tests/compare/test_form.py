@@ -118,7 +118,7 @@ def test_the_command_and_the_python_give_the_forms_plan(typed, bfcheck):
 
 @posix
 def test_an_analysis_and_its_equivalents_agree(folder, bfcheck, capsys):
-    typed, name = entries("one_mean", "power", n="5", replicates="1000"), "-my 'data'.csv"
+    typed, name = entries("one_mean", "power", n="5", replicates="1000"), "-my <'data'>: 1.csv"
     files = reports_of(PlanJob(typed), until="page")["files"]
     (folder / name).write_text('"it\'s <b>",site\n1,a\n2,a\n2,a\n4,a\n3,a\n-99,a\n50,b\n', encoding="utf-8")
     sent = {"study": "one_mean", "question": "power", "columns": "it's <b>", "missing": "-99\n99", "where": "site=a"}
@@ -274,3 +274,26 @@ def test_without_the_extra_it_says_how_to_install_it(bfcheck, monkeypatch):
 def test_priors_are_pictured_where_the_design_is_not_on_the_effect(typed, labels):
     shapes = illustrate_priors(plan(typed.test(), **typed.keywords(), check=False).record).priors
     assert [shape.label.partition(":")[0] for shape in shapes] == labels
+
+
+@pytest.mark.parametrize(
+    ("study", "data", "words"),
+    [
+        ("two_means", "g,y a,1 a,2 a,3 b,4 b,2 b,-99", "with “Codes for missing values” (under More options)"),
+        ("two_means", "id,a,b 1,1,2 2,3,5 3,2,6", "use the design “Pairs (paired t test)”; if they are from"),
+        ("groups", "group,y a,1 a,2 b,4 b,2", "“Number of groups”"),
+        ("groups", "id,a,b,c 1,1,2,6 2,2,4,7 3,4,5,9", "run: bfcheck analyze data.csv --test anova"),
+    ],
+)
+def test_a_message_names_fields_and_not_options(folder, study, data, words):
+    typed = entries(study, "power", n="3")
+    files = reports_of(PlanJob(typed), until="page")["files"]
+    (folder / "data.csv").write_text(data.replace(" ", "\n"))
+    sent = Entries.of("analyze", {"study": study, "question": "power"})
+    found = reports_of(AnalysisJob(sent, typed, files, str(folder / "data.csv"), "data.csv"))
+    shown = found.get("page") or " ".join(found["mistakes"].values())
+    assert words in shown and " --" not in shown.partition("run: ")[0].rpartition("</style>")[2]
+
+
+def test_an_option_without_a_field_is_called_the_commands():
+    assert entries().in_own_words("a--b: use --test anova") == "a--b: use the command's --test anova"

@@ -86,13 +86,13 @@ def downloaded(form, label, task="plan"):
 
 
 def assert_has_the_lines(form, printed, task="plan"):
-    """Each line that the command printed is on the page, with its mark."""
+    """Each line that the command printed is on the page, with its mark. Advice names fields there, not options."""
     page = form.frame_locator(f"#{task} iframe").locator("main")
     lines = [re.split(r"\s{2,}", line, maxsplit=1) for line in printed.split("\n\n")[0].splitlines()]
     assert len(lines) > 5
     for label, text in lines:
         if label != "Warning":
-            expect(page).to_contain_text(text, timeout=5000)
+            expect(page).to_contain_text(text.partition(" --")[0], timeout=5000)
 
 
 def test_the_first_answer_needs_no_typing_and_can_be_taken_away(form, bfcheck):
@@ -202,6 +202,10 @@ def test_a_sequential_plan_and_its_data(form, bfcheck, folder):
     expect(form.locator("#analyze .stale")).to_be_visible()
     form.get_by_role("button", name="Analyse", exact=True).click()
     expect(form.locator("#analyze .step")).to_contain_text("Calculate it first")
+    assert form.locator("#plan iframe").evaluate("frame => frame.inert")
+    form.get_by_role("button", name="Plan a study").click()
+    form.get_by_role("button", name="Calculate").click()
+    expect(form.locator("#analyze .step")).to_be_empty()
 
 
 def test_the_server_refuses_other_sites(address):

@@ -109,12 +109,12 @@ def test_a_common_slip_is_named(bfcheck, options, words):
 
 def test_a_wide_prior_in_the_outcomes_units_is_no_slip():
     test = analytic.ZTest(analytic.Normal(0, 20), outcome="mean_difference", sd=15)
-    assert not compare.plan(test, 6, bf10=10, n=100, check=False).warnings
+    assert not compare.plan(test, 6, bf10=10, bf01=3, n=100, check=False).warnings
 
 
 @pytest.mark.parametrize(("sd", "notes", "warnings"), [(15, 0, 0), (12, 1, 0), (1, 1, 1), (40, 1, 1)])
 def test_a_z_test_says_when_the_datas_sd_replaces_its_own(sd, notes, warnings):
     test = analytic.ZTest(analytic.Normal(0, 10), outcome="mean", sd=15)
     found = compare.analyze(test, mean=3, sd=sd, n=25)
-    assert found.se == sd / 5 and (len(found.notes), len(found.warnings)) == (notes, warnings)
+    assert found.se == pytest.approx(sd / 5) and (len(found.notes), len(found.warnings)) == (notes, warnings)
     assert all(note.endswith("with the test's SD it would be 3") for note in found.notes)

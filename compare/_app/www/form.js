@@ -36,8 +36,10 @@ function showFields() {
   shownDesign = study.value;
   const { start, help } = designs[shownDesign];
   for (const field of fieldsOf(panels.plan)) {
-    const text = field.querySelector(".help");
     controlOf(field).value = (typedByDesign[shownDesign] ?? start)[field.dataset.name];
+  }
+  for (const field of fieldsOf(document)) {
+    const text = field.querySelector(".help");
     text.textContent = help[field.dataset.name] ?? text.dataset.usual;
   }
   for (const field of document.querySelectorAll(".field[data-designs]")) {
@@ -87,7 +89,7 @@ const shows = {
   stale(panel, isStale) {
     panel.classList.toggle("outdated", isStale);
     // Nothing would mark a download or a copy as out of date.
-    for (const part of panel.querySelectorAll(".downloads, .code")) part.inert = isStale;
+    for (const part of panel.querySelectorAll(".downloads, .code, iframe")) part.inert = isStale;
   },
   share(panel, share) {
     const bar = panel.querySelector("progress");

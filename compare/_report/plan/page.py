@@ -37,9 +37,9 @@ class PlanFiles(NamedTuple):
     pictures: list[Picture]
 
 
-def plan_files(plan: PlanRecord, illustrations: PlanIllustrations) -> PlanFiles:
+def plan_files(plan: PlanRecord, illustrations: PlanIllustrations, reworded: Callable[[str], str] = str) -> PlanFiles:
     plan = replace(plan, statements=(*plan.statements, *illustrations.statements))
-    question, page, side = plan.question, StatementPage(plan.statements, plan.units), Failures()
+    question, page, side = plan.question, StatementPage(plan.statements, plan.units, reworded), Failures()
     scenarios = source_of(plan).scenarios
     if isinstance(plan.design, Draws):
         # Seventeen digits read back exactly, and can never be taken for thousands.

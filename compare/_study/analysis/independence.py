@@ -129,12 +129,9 @@ def check_columns_are_groups(file: DataFile, samples: Sequence[Readings], used: 
         file.warnings += [doubt] if doubt else []
         file.notes.append(f"{' and '.join(values)} are taken as independent groups, though {name} identifies the rows")
         return
-    remedy = (
-        "for a t test, give --kind paired, or --kind two_sample if they are from different people; for another test, "
-        "--independent says that they are"
-        if len(used) == 2 and not is_anova
-        else "if they are from different people, say so with --independent"
-    )
+    remedy = "if they are from different people, say so with --independent"
+    if len(used) == 2 and not is_anova:
+        remedy = f"for a t test of pairs, use --kind paired; {remedy}"
     cause = (
         f"{file.path}: {name} identifies each row, so {' and '.join(values)} seem to be repeated measures, "
         f"but this test is for independent groups; {remedy}" + (f". But {doubt}" if doubt else "")
