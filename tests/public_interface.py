@@ -21,8 +21,8 @@ import compare
 from compare._cli import main
 from compare._records.keys import keys_for
 
-MODULES = ("analytic", "analytic.model", "analytic.formulas", "simulate", "compare", "compare.plot")
-COMMANDS = ("run", "report", "table", "diff", "plan", "analyze")
+MODULES = ("bfcheck", "analytic", "analytic.model", "analytic.formulas", "simulate", "compare", "compare.plot")
+COMMANDS = ("run", "report", "table", "diff", "plan", "analyze", "hunt", "app")
 NUMBERS = ("quantity", "verdict", "claim_verdict", "n", "analytic", "simulated")
 
 
