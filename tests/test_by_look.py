@@ -112,7 +112,7 @@ def test_an_analysis_uses_the_threshold_of_its_look(tmp_path):
     rule = {"looks": [10, 20, 30], "bf10": ByLook(1000, None, 3)}
     decisions = [compare.analyze(Z, statistic=0.7, n=n, **rule).decision for n in (10, 20, 25, 30)]
     assert decisions == [None, None, None, "H1"]
-    assert "need the n of a look" in str(compare.analyze(Z, statistic=0.7, n=25, **rule))
+    assert "a decision needs the n of a look" in str(compare.analyze(Z, statistic=0.7, n=25, **rule))
     (tmp_path / "data.csv").write_text("x\n" + "1.5\n-0.5\n" * 15)
     found = compare.analyze(TTest(Cauchy(0, 1), kind="one_sample"), file=tmp_path / "data.csv", **rule)
     assert found.first_crossing == 30
