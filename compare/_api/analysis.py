@@ -19,7 +19,7 @@ from analytic.model.by_look import ByLook, written
 from analytic.model.families.base import check_test
 from analytic.model.sizes import Looks
 from analytic.model.wording import brief
-from compare._api.load import read_source
+from compare._api.load import read_plan
 from compare._api.plan import Plan
 from compare._api.views import from_record
 from compare._records.keys import suggests_keys
@@ -500,4 +500,4 @@ def _source_of(plan: object) -> Source:
         return source_of(plan.record)
     if not isinstance(plan, str | PathLike):
         raise ValueError(f"plan must be a Plan, or the path of a plan.toml, got {shown(plan)}")
-    return read_source(Path(plan, "plan.toml") if Path(plan).is_dir() else Path(plan))
+    return read_plan(Path(plan))

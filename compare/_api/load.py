@@ -64,6 +64,11 @@ def read_source(path_or_suite: str | Path) -> Source:
     return _read_file(path, Origin(str(path), str(path)))
 
 
+def read_plan(path: Path) -> Source:
+    """A plan.toml, or the folder that holds one."""
+    return read_source(path / "plan.toml" if path.is_dir() else path)
+
+
 def files_read(name: str, source: Source) -> list[Path]:
     """The user's files that `read_source(name)` read: the scenario file, and the files of draws that it names."""
     if name in suite_names():

@@ -8,7 +8,7 @@ from typing import Any, Self
 from analytic._support.checks import choice, shown
 from analytic.model import Test
 from analytic.model.families.settings import make_test
-from compare._app.fields import DESIGN_OPTIONS, DESIGNS, QUESTIONS, Field, Task, option_of, shown_fields
+from compare._app.fields import DESIGN_OPTIONS, DESIGNS, QUESTIONS, Field, Task, shown_fields
 from compare._records.keys import names_of_test_keys
 from compare._records.values import read_flag, read_value
 
@@ -74,14 +74,14 @@ class Entries:
         """By field. An error names its argument, so it goes to the first field that it names; failing that, to none."""
         if isinstance(error, FieldError):
             return error.by_field
-        message, options = str(error), {option_of(one.key): one for one in self.fields.values()}
+        message, options = str(error), {one.key.option: one for one in self.fields.values()}
         name = next(self._named_in(message, options), "upload" if self.task == "analyze" else None)
         return {} if name is None else {name: self.in_own_words(message).removeprefix(f"{name}: ")}
 
     def in_own_words(self, message: str) -> str:
         """With the form's labels for the command's options. A whole command stays as it is, to be copied."""
         labels = {
-            option_of(one.key): f"“{one.label}”{'' if one.is_main else ' (under More options)'}"
+            one.key.option: f"“{one.label}”{'' if one.is_main else ' (under More options)'}"
             for one in (shown_fields("plan", self.design, self.question) | self.fields).values()
         }
         labels |= {option: f"the design “{DESIGNS[design].title}”" for option, design in DESIGN_OPTIONS.items()}

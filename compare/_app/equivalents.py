@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 
 from analytic.model.families.base import TEST_FAMILIES
 from compare._app.entries import Entries
-from compare._app.fields import option_of
 from compare._records.keys import key_table
 from compare._records.values import read_flag, read_value
 from compare._report.command_line import command_line, file_argument
@@ -35,12 +34,7 @@ def analysis_python(plan: Entries, analysis: Entries, file: str) -> str:
 def _options(entries: Entries) -> Iterator[str]:
     for name, value in (entries.fixed | entries.settings() | entries.keywords()).items():
         key = key_table()[name]
-        flag = option_of(key)
-        if key.kind == "flag":
-            yield flag if read_flag(value) else f"--no-{flag.removeprefix('--')}"
-        else:
-            for one in value if isinstance(value, list) else [value]:
-                yield from (flag, str(one))
+        yield from key.as_options(read_flag(value) if key.kind == "flag" else value)
 
 
 def _planning(plan: Entries) -> str:

@@ -63,10 +63,6 @@ def starting_values(design: str) -> dict[str, str]:
     return {name: one.start for name, one in fields_of("plan").items()} | DESIGNS[design].start
 
 
-def option_of(key: Key) -> str:
-    return key.flags[0] if key.flags else f"--{key.name.replace('_', '-')}"
-
-
 def _is_of_files(key: Key) -> bool:
     return group_of(key) in _GROUPS_OF_FILES or key.name in _ALSO_OF_FILES
 

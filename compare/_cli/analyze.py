@@ -109,10 +109,10 @@ def _from_options(options: dict[str, Any], models: "Mapping[str, CustomTest] | N
 def _from_plan(path: Path, options: dict[str, Any], models: "Mapping[str, CustomTest] | None") -> "Test":
     """The plan's test; its thresholds, sizes, looks, direction and design priors go into `options`."""
     from analytic.model.families.custom import known_models
-    from compare._api.load import read_source
+    from compare._api.load import read_plan
     from compare._records.keys import names_of_test_keys
     from compare._study.analysis.planned import follow_plan, refuse_beside_plan
 
     refuse_beside_plan({key: options.pop(key) for key in ("test", *names_of_test_keys())})
     with known_models(models):
-        return follow_plan(read_source(path / "plan.toml" if path.is_dir() else path), options, str(path))
+        return follow_plan(read_plan(path), options, str(path))

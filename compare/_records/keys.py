@@ -45,6 +45,16 @@ class Key:
     flags: tuple[str, ...] = ()
     metavar: str | None = None
 
+    @property
+    def option(self) -> str:
+        return self.flags[0] if self.flags else f"--{self.name.replace('_', '-')}"
+
+    def as_options(self, value: object) -> list[str]:
+        """The words that give it this value on a command line."""
+        if isinstance(value, bool):
+            return [self.option if value else f"--no-{self.option.removeprefix('--')}"]
+        return [word for one in (value if isinstance(value, list) else [value]) for word in (self.option, str(one))]
+
 
 def _text(name: str, value: object) -> str:
     if not isinstance(value, str):

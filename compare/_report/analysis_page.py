@@ -31,7 +31,7 @@ from compare._report.marks import (
     said,
     warning,
 )
-from compare._report.plan.methods import caution_sentences, described_test, hypotheses_sentence
+from compare._report.plan.methods import caution_sentences, caveat_sentences, described_test, hypotheses_sentence
 from compare._report.prose import without_advice
 from compare._report.single_curves import draw_observed
 from compare._report.statement_page import Drawn, StatementPage, scale_axis
@@ -77,7 +77,7 @@ def results_paragraph(record: AnalysisRecord) -> str:
         sentences.append(said("", f"The routine's noise had {noise_text(evidence.noise)}.", "noise"))
     sentences += [
         given("", _method_sentence(record)),
-        *(given("", f"Note that {without_advice(caveat)}.") for caveat in presentation(test).caveats),
+        *caveat_sentences(test),
         *caution_sentences(record.cautions),
     ]
     return record.units(paragraph(sentences, record.statements))

@@ -25,8 +25,7 @@ def other_design_text(found: OtherDesignError, test: Test, keys: Mapping[str, An
     options += [(key, _text(keys[key])) for key in _KEPT if keys.get(key) is not None]
     words = ["bfcheck", "analyze", file_argument(str(keys["file"]))]
     for key, value in options:
-        flag = next(iter(keys_for("analyze")[key].flags), f"--{key.replace('_', '-')}")
-        words += [flag] if value is True else [f"--no-{flag[2:]}"] if value is False else [flag, str(value)]
+        words += keys_for("analyze")[key].as_options(value)
     return f"{found}. For the design that the file seems to have, run: {command_line(words)}"
 
 

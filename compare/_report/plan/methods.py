@@ -58,7 +58,7 @@ def methods_paragraph(plan: PlanRecord) -> str:
         *routine_sentences(plan),
         *_raw_data_sentences(plan),
         *(given("", f"{capitalised(note)}.") for note in presentation(test).design_notes(plan.design)),
-        *(given("", f"Note that {without_advice(caveat)}.") for caveat in presentation(test).caveats),
+        *caveat_sentences(test),
         *(one._replace(text=_with_data_in_words(one.text, plan)) for one in caution_sentences(plan.all_cautions)),
     ]
     # Of a plan by one method alone, the sentence on its source says that of all figures.
@@ -133,6 +133,10 @@ def hypotheses_sentence(test: Test) -> str:
     sided = {"greater": ", restricted to values above the null", "less": ", restricted to values below the null"}
     prior = in_words(test.prior) + sided.get(test.alternative, "") + as_ratio_too(test, hypotheses.h1)
     return f"Under H0 the {effect} {null}; under H1 its prior is {prior}."
+
+
+def caveat_sentences(test: Test) -> list[Said]:
+    return [given("", f"Note that {without_advice(caveat)}.") for caveat in presentation(test).caveats]
 
 
 def caution_sentences(cautions: Sequence[Caution]) -> list[Said]:
