@@ -1,4 +1,8 @@
-"""The 95% confidence intervals that have a formula of their own."""
+"""The 95% confidence intervals that have a formula of their own.
+
+For two rates, the distances from each rate to the ends of its Wilson interval are added in quadrature. For partial η²,
+the ends are the noncentralities λ at which the observed F is the 97.5% and the 2.5% point, as λ/(λ + df1 + df2 + 1).
+"""
 
 import math
 from typing import NamedTuple

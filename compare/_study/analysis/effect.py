@@ -1,4 +1,10 @@
-"""The estimate of the effect with its 95% confidence interval, which owes nothing to the priors."""
+"""The estimate of the effect with its 95% confidence interval, which owes nothing to the priors.
+
+An estimate with a standard error gets Wald's interval, and a family may have a formula of its own. Any other test of
+one effect is inverted: the ends are the effects under which a statistic as extreme as the observed one has a chance of
+2.5%. That gives the noncentral t and F intervals, Clopper and Pearson's, and the exact one for a correlation. The other
+route checks it, by simulating studies at each end and counting those that are as extreme.
+"""
 
 import math
 from statistics import NormalDist
